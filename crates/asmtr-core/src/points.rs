@@ -129,6 +129,7 @@ impl Points {
     }
 
     /// Classifies the trial that a step with this max-norm has just written.
+    #[inline]
     pub fn trial_status(&mut self, context: &mut Context, step_max: f64) -> TrialStatus {
         self.trial.x_bound = self.current.x_bound + step_max;
         if self.trial.x_bound.is_nan() || self.trial.x_bound > f64::MAX / 2.0 {
@@ -151,6 +152,7 @@ impl Points {
     }
 
     /// The trial, whose gradient has these norms, becomes the current point.
+    #[inline]
     pub fn accept_trial(&mut self, gradient_norms: Norms) {
         self.trial.gradient_norms = gradient_norms;
         let best = if self.best == Best::Current {

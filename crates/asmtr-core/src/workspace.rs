@@ -29,6 +29,7 @@ impl Pooled for f32 {
 
 impl Workspace {
     /// A vector of zeros.
+    #[inline]
     pub fn take<T: Pooled>(&mut self, len: usize) -> Result<Vec<T>, Error> {
         let pool = T::pool(self);
         let Some(index) = pool.iter().rposition(|vector| vector.len() == len) else {
@@ -41,12 +42,27 @@ impl Workspace {
     }
 
     pub fn release<T: Pooled>(&mut self, vector: Vec<T>) {
-        T::pool(self).push(vector);
+        /// Room for all that a run releases, so that the pool grows once.
+        const MOST: usize = 12;
+        let pool = T::pool(self);
+        pool.reserve(MOST.saturating_sub(pool.len()));
+        pool.push(vector);
     }
 }
 
 /// Zeroed pages cost nothing until they are written, and some never are.
+#[inline]
 pub(crate) fn zeros<T: Zeroable>(len: usize) -> Result<Vec<T>, Error> {
+    // An allocator keeps short blocks at hand, but not zeroed ones.
+    const SHORT: usize = 128;
+    if len <= SHORT {
+        let mut vector = Vec::new();
+        vector
+            .try_reserve_exact(len)
+            .map_err(|_| Error::out_of_memory::<T>(len))?;
+        vector.resize_with(len, T::zeroed);
+        return Ok(vector);
+    }
     bytemuck::try_zeroed_vec(len).map_err(|()| Error::out_of_memory::<T>(len))
 }
 

@@ -9,7 +9,7 @@ use super::schema::{Vector, ensure, lent, owned};
 use super::v2;
 use crate::context::Context;
 use crate::error::Error;
-use crate::kernels::{self, Entry, Row};
+use crate::kernels::{self, Block, Entry};
 use crate::methods::albfgs::band::matrix::BandMatrix;
 use crate::methods::albfgs::band::search::{BandSearch, BandStage, BandState};
 use crate::methods::albfgs::inverse_hessian::InverseHessian;
@@ -137,11 +137,11 @@ impl<'a, T: Entry> v2::InverseHessian<'a, T> {
     }
 }
 
-fn unpadded<T: Entry>(row: &Row<T>, len: usize) -> Vector<'_, T> {
+fn unpadded<T: Entry>(row: &[Block<T>], len: usize) -> Vector<'_, T> {
     lent(&row.as_flattened()[..len])
 }
 
-fn fill<T: Entry>(row: &mut Row<T>, stored: Vector<'_, T>, len: usize) -> Result<(), Error> {
+fn fill<T: Entry>(row: &mut [Block<T>], stored: Vector<'_, T>, len: usize) -> Result<(), Error> {
     owned(stored, len).map(|entries| row.as_flattened_mut()[..len].copy_from_slice(&entries))
 }
 
@@ -155,7 +155,6 @@ impl<'a> v2::Band<'a> {
             widest: band.matrix.widest(len)?,
             width: band.matrix.width,
             entries: has_entries.then(|| lent(&band.matrix.entries)),
-            shift: band.matrix.shift,
             state: band.state.store(),
         })
     }
@@ -174,7 +173,7 @@ impl<'a> v2::Band<'a> {
                 len.saturating_mul(2 * self.widest + 2),
             ));
         }
-        (matrix.width, matrix.shift) = (self.width, self.shift);
+        matrix.width = self.width;
         if let Some(entries) = self.entries {
             matrix
                 .entries

@@ -103,7 +103,7 @@ stored! {
         widest: usize, width: usize,
         /// Only while it is being estimated or used.
         entries: Option<Vector<'a, f64>>,
-        shift: usize, state: BandState,
+        state: BandState,
     }
     struct BandState {
         stage: BandStage, width: Option<usize>, is_width_given: bool, evaluations: u64,

@@ -7,7 +7,7 @@ mod ranks;
 mod reduction;
 
 pub(crate) use chunks::Outputs;
-pub(crate) use passes::Context;
+pub(crate) use passes::{Context, Products};
 pub use ranks::{Communicator, agree};
 pub(crate) use ranks::{Partition, Signal, gather};
 pub(crate) use reduction::{Max, Reduction, reduction};

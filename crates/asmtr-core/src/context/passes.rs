@@ -17,6 +17,16 @@ const MIN_PARALLEL: usize = 1 << 20;
 /// The same for a pass over a history of many vectors.
 const MIN_PARALLEL_HISTORY: usize = 1 << 17;
 
+/// The doubles of a cache line.
+const LANES: usize = 8;
+
+/// Where the kernel of a history pass puts its products over one chunk.
+pub(crate) struct Products<'a> {
+    pub totals: &'a mut [f64],
+    /// A cache line of zeros for the running sums of each, which the kernel must leave zero.
+    pub lanes: &'a mut [f64],
+}
+
 #[derive(Clone)]
 pub(crate) struct Context {
     /// The vector instructions to use. The bits of a result do not depend on them.
@@ -29,6 +39,7 @@ pub(crate) struct Context {
     /// A signal that all ranks have had, and the run has yet to act on.
     pub signal: Option<Signal>,
     most_products: usize,
+    /// For each chunk, the totals and the lanes of its [`Products`].
     partial_sums: Vec<f64>,
     /// When the time limit began to count, and its seconds.
     clock: Option<(Instant, f64)>,
@@ -69,9 +80,14 @@ impl Context {
         self.partition.map_or(self.len, |it| it.dimension)
     }
 
+    /// A rank with no variables has one too, whose products are zero.
+    fn chunks(&self) -> usize {
+        self.len.div_ceil(CHUNK).max(1)
+    }
+
     /// Makes room for history passes with up to this many products.
     pub fn reserve_products(&mut self, most: usize) {
-        self.partial_sums = vec![0.0; self.len.div_ceil(CHUNK) * most];
+        self.partial_sums = vec![0.0; self.chunks() * most * (LANES + 1) + LANES];
         self.most_products = most;
         if let Some(ranks) = self.ranks.take() {
             self.connect(ranks.communicator);
@@ -89,27 +105,36 @@ impl Context {
         self.reduce(found)
     }
 
-    /// A [`pass`](Self::pass) over a history, whose kernel also adds to `products`.
+    /// A [`pass`](Self::pass) over a history, whose kernel also finds `products`.
     #[inline]
     pub fn history_pass<O: Outputs, R: Reduction>(
         &mut self,
         outputs: O,
         products: &mut [f64],
-        kernel: impl Fn(Range<usize>, O, &mut [f64]) -> R + Sync,
+        kernel: impl Fn(Range<usize>, O, Products<'_>) -> R + Sync,
     ) -> R {
-        if self.len <= CHUNK {
-            products.fill(0.0);
-            let found = kernel(0..self.len, outputs, products);
+        let (chunks, width) = (self.chunks(), products.len());
+        let (sums, lanes) = self.partial_sums.split_at_mut(chunks * self.most_products);
+        let misalignment = lanes.as_ptr().align_offset(LANES * size_of::<f64>());
+        let lanes = &mut lanes[misalignment.min(LANES)..][..chunks * width * LANES];
+        if chunks == 1 {
+            let totals = &mut *products;
+            let found = kernel(0..self.len, outputs, Products { totals, lanes });
             return self.reduce_with(found, products);
         }
-        let width = products.len();
-        let sums = &mut self.partial_sums[..self.len.div_ceil(CHUNK) * width];
-        sums.fill(0.0);
+        let sums = &mut sums[..chunks * width];
+        let lanes = PartialSums {
+            sums: lanes,
+            width: width * LANES,
+        };
         let found = bisect(
             0..self.len,
             self.len >= MIN_PARALLEL_HISTORY,
-            (outputs, PartialSums { sums, width }),
-            &|chunk, (outputs, partial)| kernel(chunk, outputs, partial.sums),
+            (outputs, (PartialSums { sums, width }, lanes)),
+            &|chunk, (outputs, (totals, lanes))| {
+                let (totals, lanes) = (&mut totals.sums[..width], &mut lanes.sums[..width * LANES]);
+                kernel(chunk, outputs, Products { totals, lanes })
+            },
         );
         let (first, later) = sums.split_at(width);
         products.copy_from_slice(first);

@@ -5,15 +5,9 @@ use fearless_simd::prelude::*;
 use super::entry::Entry;
 use super::feasible_set::{Gradient, GradientPart};
 use super::lanes::{for_each_group, total, vectorized, zeros};
-use super::rows::{Block, Lanewise, Row, add_products, add_rows, blocks, tiles};
+use super::rows::{Block, Lanewise, blocks};
+use super::tiling::{Combination, Tiling, tiled};
 use crate::context::{Context, Max, reduction};
-
-/// A weighted sum of rows.
-#[derive(Clone, Copy)]
-pub(crate) struct Combination<'a, T> {
-    pub rows: &'a [Row<T>],
-    pub weights: &'a [T],
-}
 
 reduction! {
     /// Of a vector w and its image u = H₀w.
@@ -27,6 +21,7 @@ reduction! {
 
 /// With `w = vector + changes`, sets `vector = diagonal * w`, and `products` to its product with
 /// each of those rows.
+#[inline]
 pub(crate) fn apply_initial_matrix<T: Entry>(
     context: &mut Context,
     vector: &mut [Block<T>],
@@ -35,14 +30,14 @@ pub(crate) fn apply_initial_matrix<T: Entry>(
     products: &mut [f64],
 ) -> ImageSums {
     let level = context.level;
-    context.history_pass(vector, products, |chunk, vector, products| {
+    tiled!(tiling for context, products.len(), T => context.history_pass(vector, products, |chunk, vector, mut products| {
         vectorized!(level, simd => {
-            let (mut quadratic_form, mut largest) = (0.0, T::zeros(simd));
-            for (within, tile) in tiles(chunk) {
-                let (vector, at) = (&mut vector[blocks(&within)], blocks(&tile));
-                add_rows(simd, vector, changes.rows, at.clone(), changes.weights);
+            let [mut quadratic_form, mut largest] = [T::zeros(simd); 2];
+            for strip in tiling.strips(chunk) {
+                let (vector, at) = (&mut vector[strip.blocks_in_chunk], strip.first_block);
+                tiling.add_rows(simd, vector, changes, at);
 
-                let diagonal = diagonal.map(|diagonal| &diagonal[at.clone()]);
+                let diagonal = diagonal.map(|diagonal| &diagonal[at..][..vector.len()]);
                 let mut terms = T::zeros(simd);
                 for (i, block) in vector.iter_mut().enumerate() {
                     let plain = block.load(simd);
@@ -54,14 +49,14 @@ pub(crate) fn apply_initial_matrix<T: Entry>(
                     terms += plain * scaled;
                     largest = largest.max(scaled.abs());
                 }
-                quadratic_form += total(T::widen(terms));
+                quadratic_form += terms;
 
-                let change = |j: usize| &changes.rows[j][at.clone()];
-                add_products(simd, products.as_chunks_mut().0, change, [vector]);
+                tiling.add_products(simd, (&mut products, 0), changes.rows, at, [vector]);
             }
-            ImageSums { quadratic_form, largest: Max(largest.reduce_max().into()) }
+            tiling.finish::<_, T>(simd, products);
+            ImageSums { quadratic_form: total(T::widen(quadratic_form)), largest: Max(largest.reduce_max().into()) }
         })
-    })
+    }))
 }
 
 /// Where a step leads: `trial = P(x + multiple * direction)`.
@@ -73,6 +68,7 @@ pub(crate) struct Advance<'a> {
 
 /// Sets `direction = factor * (direction + steps)`, with zeros for the variables that are held or
 /// that it would take out of the box, and advances along it. Returns its max-norm.
+#[inline]
 pub(crate) fn complete_direction<T: Entry>(
     context: &mut Context,
     direction: &mut [Block<T>],
@@ -85,14 +81,14 @@ pub(crate) fn complete_direction<T: Entry>(
     }: Advance<'_>,
 ) -> f64 {
     let (level, outputs) = (context.level, (direction, trial));
-    let Max(largest) = context.history_pass(outputs, &mut [], |chunk, (direction, trial), _| {
+    let Max(largest) = tiled!(tiling for context, steps.weights.len(), T => context.history_pass(outputs, &mut [], |chunk, (direction, trial), _| {
         vectorized!(level, simd => {
             let mut largest = T::zeros(simd);
-            for (within, tile) in tiles(chunk) {
-                let direction = &mut direction[blocks(&within)];
-                add_rows(simd, direction, steps.rows, blocks(&tile), steps.weights);
+            for strip in tiling.strips(chunk) {
+                let direction = &mut direction[strip.blocks_in_chunk];
+                tiling.add_rows(simd, direction, steps, strip.first_block);
 
-                let (trial, GradientPart { x, slopes, sides }) = (&mut trial[within], from.part(tile));
+                let (trial, GradientPart { x, slopes, sides }) = (&mut trial[strip.in_chunk], from.part(strip.in_vector));
                 let Some(sides) = sides else {
                     for_each_group!(group in simd, x.len() => {
                         let block = &mut direction[group.index];
@@ -116,7 +112,7 @@ pub(crate) fn complete_direction<T: Entry>(
             }
             Max(largest.reduce_max().into())
         })
-    });
+    }));
     largest
 }
 

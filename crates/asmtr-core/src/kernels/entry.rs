@@ -1,5 +1,6 @@
 //! The two precisions in which a row can be held.
 
+use bytemuck::Pod;
 use fearless_simd::prelude::*;
 use fearless_simd::{SimdFloatElement, f32x8, f64x8};
 
@@ -8,7 +9,7 @@ use crate::workspace::Pooled;
 
 /// The type of a row's entries: `f32` or `f64`.
 pub(crate) trait Entry:
-    SimdFloatElement + Into<f64> + Pooled + Send + Sync + 'static
+    SimdFloatElement + Into<f64> + Pod + Pooled + Send + Sync + 'static
 {
     type Lanes<S: Simd>: SimdFloat<S, Element = Self, Array = [Self; LANES]>;
 

@@ -9,13 +9,14 @@ use std::ops::Range;
 use super::entry::Entry;
 use super::feasible_set::Gradient;
 use super::lanes::LANES;
-use super::rows::{Block, Row};
+use super::ring::Rows;
+use super::rows::Block;
 use crate::context::{Context, Max, reduction};
 
 /// What the pairs show of the Hessian's diagonal.
 #[derive(Clone, Copy)]
 pub(crate) struct Curvatures<'a, T> {
-    pub changes: &'a [Row<T>],
+    pub changes: Rows<'a, T>,
     /// The factor that turns an entry of each into `yᵢ / √(s'y)`.
     pub weights: &'a [f64],
     /// The diagonal itself, where finite differences have measured it, and 0 elsewhere.
@@ -32,7 +33,7 @@ impl<T: Entry> Curvatures<'_, T> {
     ) {
         for start in chunk.clone().step_by(LANES) {
             let mut roots = [0.0; LANES];
-            for (change, weight) in self.changes.iter().zip(self.weights) {
+            for (change, weight) in self.changes.zip(self.weights) {
                 for (root, entry) in roots.iter_mut().zip(change[start / LANES]) {
                     let shown = entry.into().abs() * weight;
                     *root = if shown > *root { shown } else { *root };
@@ -44,7 +45,7 @@ impl<T: Entry> Curvatures<'_, T> {
                 let is_on_bound = gradient
                     .bounds
                     .is_some_and(|it| it.active_at(index, x).is_some());
-                let root = if is_on_bound && !self.changes.is_empty() {
+                let root = if is_on_bound && !self.weights.is_empty() {
                     root.max((slope / x).abs().sqrt())
                 } else {
                     root

@@ -3,11 +3,14 @@
 
 use std::ops::Range;
 
-use super::direction::{Combination, ImageSums};
+use super::direction::ImageSums;
 use super::entry::Entry;
 use super::feasible_set::Gradient;
 use super::lanes::LANES;
-use super::rows::{Block, Row, tiles};
+use super::ring::Rows;
+use super::rows::Block;
+use super::strips::Strips;
+use super::tiling::{Combination, Strip, Tiling};
 use crate::context::{Context, Max};
 
 fn entries<T>(row: &[Block<T>], range: Range<usize>) -> &[T] {
@@ -22,20 +25,26 @@ pub(crate) fn combine<T: Entry>(
     changes: Combination<'_, T>,
     gradient: Gradient<'_>,
 ) {
+    let tiling = Strips::new(context, changes.weights.len());
     context.history_pass(vector, &mut [], |chunk, vector, _| {
-        for (within, tile) in tiles(chunk) {
-            let vector = &mut vector[within];
-            for (sum, &entry) in vector.iter_mut().zip(entries(row, tile.clone())) {
+        for Strip {
+            in_chunk,
+            in_vector: strip,
+            ..
+        } in tiling.strips(chunk)
+        {
+            let vector = &mut vector[in_chunk];
+            for (sum, &entry) in vector.iter_mut().zip(entries(row, strip.clone())) {
                 *sum = entry.into();
             }
-            for (change, &weight) in changes.rows.iter().zip(changes.weights) {
-                for (sum, &entry) in vector.iter_mut().zip(entries(change, tile.clone())) {
+            for (change, &weight) in changes.rows.zip(changes.weights) {
+                for (sum, &entry) in vector.iter_mut().zip(entries(change, strip.clone())) {
                     *sum += weight.into() * entry.into();
                 }
             }
             for (sum, index) in vector
                 .iter_mut()
-                .zip(tile)
+                .zip(strip)
                 .filter(|_| gradient.bounds.is_some())
             {
                 *sum = if gradient.is_held(index) { 0.0 } else { *sum };
@@ -61,13 +70,13 @@ pub(crate) fn take_image<T: Entry>(
     context: &mut Context,
     row: &mut [Block<T>],
     (vector, image): (&[f64], &[f64]),
-    changes: &[Row<T>],
+    changes: Rows<'_, T>,
     products: &mut [f64],
 ) -> ImageSums {
     let sums = context.history_pass((), products, |chunk, (), products| {
         let image = &image[chunk.clone()];
-        for (product, change) in products.iter_mut().zip(changes) {
-            *product += dot(entries(change, chunk.clone()), image);
+        for (product, change) in products.totals.iter_mut().zip(changes) {
+            *product = dot(entries(change, chunk.clone()), image);
         }
         ImageSums {
             quadratic_form: dot(&vector[chunk], image),

@@ -70,9 +70,12 @@ impl<S: Simd> Group<S> {
         if self.whole {
             groups[self.index] = values;
         } else {
-            rest.iter_mut()
-                .zip(values)
-                .for_each(|(slot, value)| *slot = value);
+            // A loop over `rest` would become a call of `memcpy`.
+            for (lane, value) in values.into_iter().enumerate() {
+                if let Some(slot) = rest.get_mut(lane) {
+                    *slot = value;
+                }
+            }
         }
     }
 
@@ -103,6 +106,15 @@ pub(super) fn halved<S: Simd>(lanes: f64x8<S>) -> f64x4<S> {
 #[inline(always)]
 pub(super) fn total<S: Simd>(lanes: f64x8<S>) -> f64 {
     total_of_half(halved(lanes))
+}
+
+/// The [`total`] of each, for little more than the price of one.
+#[inline(always)]
+pub(super) fn two_totals<S: Simd>(one: f64x8<S>, other: f64x8<S>) -> [f64; 2] {
+    let ((one_low, one_high), (other_low, other_high)) =
+        (halved(one).split(), halved(other).split());
+    let (one, other) = (one_low + one_high, other_low + other_high);
+    (one.zip_low(other) + one.zip_high(other)).to_array()
 }
 
 #[inline(always)]

@@ -15,12 +15,14 @@ mod lanes;
 mod norms;
 mod pair;
 mod plain;
+mod ring;
 mod rows;
+mod short;
 mod slopes;
+mod strips;
+mod tiling;
 
-pub(crate) use direction::{
-    Advance, Combination, ImageSums, advance, apply_initial_matrix, complete_direction,
-};
+pub(crate) use direction::{Advance, ImageSums, advance, apply_initial_matrix, complete_direction};
 pub(crate) use entry::Entry;
 pub(crate) use feasible_set::{Gradient, Path, project};
 pub(crate) use gains::{
@@ -30,10 +32,12 @@ pub(crate) use gradient_step::{Blend, gradient_sums, step};
 pub(crate) use image::{add_row, combine, row_dot, store_scales, take_image};
 pub(crate) use norms::{Norms, norms, projected_norms};
 pub(crate) use pair::{
-    DiagonalUpdate, NewPair, Overlap, PairRows, PairSums, store_gradient, store_pair,
+    DiagonalUpdate, NewPair, Overlap, PairRows, PairSums, RowFactors, store_gradient, store_pair,
 };
 pub(crate) use plain::{
     are_close, copy, fill, fill_row, perturb, subtract_projected, worst_component,
 };
+pub(crate) use ring::Ring;
 pub(crate) use rows::{Block, Row};
 pub(crate) use slopes::{Gradients, LastPair, TrialSums, trial_sums};
+pub(crate) use tiling::Combination;

@@ -52,21 +52,31 @@ reduction! {
 
 impl Squares {
     /// Only if the squares overflowed or underflowed are the `components` read again.
+    #[inline]
     pub(super) fn into_norms(
         self,
         context: &mut Context,
         components: impl Iterator<Item = f64> + Clone,
     ) -> Norms {
         const NO_DIGITS_LOST: f64 = 1e-280;
-        if self.sum.is_nan() {
-            return Norms::UNKNOWN;
-        }
         if (NO_DIGITS_LOST..f64::INFINITY).contains(&self.sum) {
             // In binary, the rounded root of a rounded square is exactly the magnitude.
             return Norms {
                 euclidean: self.sum.sqrt(),
                 max: self.largest.0.sqrt(),
             };
+        }
+        self.rescaled_norms(context, components)
+    }
+
+    #[cold]
+    fn rescaled_norms(
+        self,
+        context: &mut Context,
+        components: impl Iterator<Item = f64> + Clone,
+    ) -> Norms {
+        if self.sum.is_nan() {
+            return Norms::UNKNOWN;
         }
         let Max(max) = context.reduce(Max(components
             .clone()

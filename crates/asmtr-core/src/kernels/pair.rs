@@ -1,15 +1,16 @@
 //! The first pass of ALBFGS over its history, which stores the pair from an accepted step.
 
-use std::ops::Range;
-
+use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
 use super::entry::Entry;
-use super::feasible_set::{Gradient, PathPart};
-use super::lanes::{Group, for_each_group, total, vectorized};
-use super::rows::{Block, Lanewise, Row, add_products, blocks, tiles};
+use super::feasible_set::Gradient;
+use super::lanes::{for_each_group, total, vectorized};
+use super::ring::Rows;
+use super::rows::{Block, Lanewise};
 use super::slopes::Gradients;
-use crate::context::{Context, Outputs, Reduction, reduction};
+use super::tiling::{Strip, Tiling, tiled};
+use crate::context::{Context, Outputs, reduction};
 
 /// One update of the diagonal. `initial_matrix` has the formula, and these names.
 #[derive(Clone, Copy)]
@@ -31,18 +32,23 @@ pub(crate) struct Overlap<'a, T> {
     pub last_change: &'a [Block<T>],
 }
 
+/// The factors that turn the direction, y and the new gradient into rows.
+#[derive(Clone, Copy)]
+pub(crate) struct RowFactors<T> {
+    pub step: T,
+    pub change: f64,
+    pub gradient: f64,
+}
+
 /// How to make the rows of a pair.
 #[derive(Clone, Copy)]
 pub(crate) struct NewPair<'a, T> {
     pub gradients: Gradients<'a>,
-    /// The factors that turn the new gradient, y and the direction into rows.
-    pub gradient_factor: f64,
-    pub change_factor: f64,
-    pub step_factor: T,
+    pub factors: RowFactors<T>,
     pub overlap: Option<Overlap<'a, T>>,
     /// `None` leaves the diagonal unread, and its sums zero.
     pub diagonal: Option<DiagonalUpdate<T>>,
-    pub older_steps: &'a [Row<T>],
+    pub older_steps: Rows<'a, T>,
 }
 
 /// The rows that [`store_pair`] writes.
@@ -100,104 +106,89 @@ reduction! {
 
 /// Stores the pair and updates the diagonal. `products` gets those of each step, the new one last,
 /// with the new gradient and with the new change.
+#[inline]
 pub(crate) fn store_pair<T: Entry>(
     context: &mut Context,
-    pair: NewPair<'_, T>,
+    pair: &NewPair<'_, T>,
     rows: PairRows<'_, T>,
     products: &mut [[f64; 2]],
 ) -> PairSums {
-    let level = context.level;
-    context.history_pass(rows, products.as_flattened_mut(), |chunk, rows, products| {
-        let mut sums = PairSums::default();
-        for (within, tile) in tiles(chunk) {
-            let (at, own) = (blocks(&tile), blocks(&within));
-            let mut rows = PairRows {
-                direction: &mut rows.direction[own.clone()],
-                step: &mut rows.step[own.clone()],
-                change: &mut rows.change[own.clone()],
-                diagonal: &mut rows.diagonal[own.clone()],
-                evidence: &mut rows.evidence[own],
-            };
-            vectorized!(level, simd => {
-                sums = sums.merge(store_tile(simd, pair, tile, &mut rows));
-                let older = |j: usize| pair.older_steps.get(j).map(|row| &row[at.clone()]);
-                let step = |j: usize| older(j).unwrap_or(rows.step);
-                add_products(simd, products.as_chunks_mut().0, step, [rows.direction, rows.change]);
-            });
-        }
-        sums
-    })
+    let (level, newest) = (context.level, products.len() - 1);
+    tiled!(tiling for context, products.len(), T => context.history_pass(rows, products.as_flattened_mut(), |chunk, rows, mut products| {
+        vectorized!(level, simd => {
+            let mut sums = PairLanes::new(simd);
+            for strip in tiling.strips(chunk) {
+                let (own, at) = (strip.blocks_in_chunk.clone(), strip.first_block);
+                let mut rows = PairRows {
+                    direction: &mut rows.direction[own.clone()],
+                    step: &mut rows.step[own.clone()],
+                    change: &mut rows.change[own.clone()],
+                    diagonal: &mut rows.diagonal[own.clone()],
+                    evidence: &mut rows.evidence[own],
+                };
+                sums.add(store_strip(simd, pair, strip, &mut rows));
+                let vectors = [&*rows.direction, rows.change];
+                tiling.add_products(simd, (&mut products, 0), pair.older_steps, at, vectors);
+                tiling.add_products(simd, (&mut products, newest), Rows::only(rows.step), 0, vectors);
+            }
+            tiling.finish::<_, T>(simd, products);
+            sums.finish()
+        })
+    }))
 }
-
-/// Up to this size the rows are in cache, where three short loops are faster than one long one.
-/// Beyond it one loop is faster, since its divisions run while the streams arrive.
-const CACHED: usize = 1 << 16;
 
 #[inline(always)]
-fn store_tile<S: Simd, T: Entry>(
+fn store_strip<S: Simd, T: Entry>(
     simd: S,
-    pair: NewPair<'_, T>,
-    tile: Range<usize>,
+    pair: &NewPair<'_, T>,
+    Strip {
+        in_vector: strip,
+        first_block: at,
+        ..
+    }: Strip,
     rows: &mut PairRows<'_, T>,
-) -> PairSums {
-    let at = blocks(&tile);
-    // Copies, so that the compiler keeps them in registers and knows their lengths.
-    let mut rows = PairRows {
-        direction: &mut rows.direction[..at.len()],
-        step: &mut rows.step[..at.len()],
-        change: &mut rows.change[..at.len()],
-        diagonal: &mut rows.diagonal[..at.len()],
-        evidence: &mut rows.evidence[..at.len()],
-    };
-    let gradients = Gradients {
-        new: &pair.gradients.new[tile.clone()],
-        old: &pair.gradients.old[tile.clone()],
-        path: None,
-    };
-    let path = pair.gradients.path.map(|path| path.part(tile.clone()));
-    let overlap = pair.overlap.map(|overlap| Overlap {
-        last_step: &overlap.last_step[at.clone()],
-        last_change: &overlap.last_change[at.clone()],
-        ..overlap
-    });
-    let is_cached = pair.gradients.new.len() <= CACHED;
-    let pair = NewPair {
-        gradients,
-        overlap,
-        ..pair
-    };
-    let mut sums = PairLanes::new(simd);
-    if is_cached || path.is_some() {
-        if let Some(path) = &path {
-            for_each_group!(group in simd, tile.len() => {
-                let raw = rows.take_within_box(&pair, path, group);
-                rows.store(group.index, raw);
-            });
-        } else {
-            for_each_group!(group in simd, tile.len() => {
-                let raw = rows.take_raw(&pair, group);
-                rows.store(group.index, raw);
-            });
-        }
-        for i in 0..at.len() {
-            rows.update_diagonal(simd, i, pair.diagonal, rows.load(simd, i), &mut sums);
-        }
-        if overlap.is_some() {
-            for i in 0..at.len() {
-                rows.store(i, pair.without_overlap(simd, i, rows.load(simd, i)));
-            }
-        }
+) -> PairLanes<S, T> {
+    let len = rows.step.len();
+    let (new, old) = (
+        &pair.gradients.new[strip.clone()],
+        &pair.gradients.old[strip.clone()],
+    );
+    let factors = pair.factors;
+    if let Some(path) = &pair.gradients.path {
+        let path = path.part(strip);
+        for_each_group!(group in simd, new.len() => {
+            let direction = T::widen(rows.direction[group.index].load(simd));
+            let taken = path.taken(group, direction, group.load(new), group.load(old));
+            rows.store(group.index, factors, T::narrow(taken.chord), taken.change, taken.gradient);
+        });
     } else {
-        for_each_group!(group in simd, tile.len() => {
-            let (raw, i) = (rows.take_raw(&pair, group), group.index);
-            rows.update_diagonal(simd, i, pair.diagonal, raw, &mut sums);
-            rows.store(i, pair.without_overlap(simd, i, raw));
+        for_each_group!(group in simd, new.len() => {
+            let (new, old) = (group.load(new), group.load(old));
+            rows.store(group.index, factors, rows.direction[group.index].load(simd), new - old, new);
         });
     }
-    sums.finish()
+
+    let (mut sums, update) = (PairLanes::new(simd), pair.diagonal);
+    for i in 0..len {
+        rows.update_diagonal(simd, i, update, &mut sums);
+    }
+
+    if let Some(overlap) = pair.overlap {
+        let (last_step, last_change) = (
+            &overlap.last_step[at..][..len],
+            &overlap.last_change[at..][..len],
+        );
+        for i in 0..len {
+            let step = rows.step[i].load(simd) - last_step[i].load(simd) * overlap.of_step;
+            let change = rows.change[i].load(simd) - last_change[i].load(simd) * overlap.of_change;
+            rows.step[i].store(T::without_negligible::<S>(step));
+            rows.change[i].store(T::without_negligible::<S>(change));
+        }
+    }
+    sums
 }
 
-/// Gathers [`PairSums`] within a tile.
+/// Gathers [`PairSums`].
 struct PairLanes<S: Simd, T: Entry> {
     step_squared: T::Lanes<S>,
     change_squared: T::Lanes<S>,
@@ -219,6 +210,15 @@ impl<S: Simd, T: Entry> PairLanes<S, T> {
     }
 
     #[inline(always)]
+    fn add(&mut self, strip: Self) {
+        self.step_squared += strip.step_squared;
+        self.change_squared += strip.change_squared;
+        self.step_in_diagonal += strip.step_in_diagonal;
+        self.change_in_diagonal += strip.change_in_diagonal;
+        self.change_in_new_diagonal += strip.change_in_new_diagonal;
+    }
+
+    #[inline(always)]
     fn finish(self) -> PairSums {
         PairSums {
             step_squared: total(T::widen(self.step_squared)),
@@ -230,71 +230,22 @@ impl<S: Simd, T: Entry> PairLanes<S, T> {
     }
 }
 
-/// Eight entries of a step, and of its change.
-type Both<S, T> = [<T as Entry>::Lanes<S>; 2];
-
-impl<T: Entry> NewPair<'_, T> {
-    #[inline(always)]
-    fn without_overlap<S: Simd>(&self, simd: S, i: usize, raw: Both<S, T>) -> Both<S, T> {
-        let Some(overlap) = self.overlap else {
-            return raw;
-        };
-        [
-            T::without_negligible(raw[0] - overlap.last_step[i].load(simd) * overlap.of_step),
-            T::without_negligible(raw[1] - overlap.last_change[i].load(simd) * overlap.of_change),
-        ]
-    }
-}
-
 impl<T: Entry> PairRows<'_, T> {
+    /// Stores the pair as it was measured. The new gradient takes the place of the direction.
     #[inline(always)]
-    fn load<S: Simd>(&self, simd: S, i: usize) -> Both<S, T> {
-        [self.step[i].load(simd), self.change[i].load(simd)]
-    }
-
-    #[inline(always)]
-    fn store<S: Simd>(&mut self, i: usize, [step, change]: Both<S, T>) {
-        self.step[i].store(step);
-        self.change[i].store(change);
-    }
-
-    /// The pair as it was measured. The new gradient takes the place of the direction.
-    #[inline(always)]
-    fn take_raw<S: Simd>(&mut self, pair: &NewPair<'_, T>, group: Group<S>) -> Both<S, T> {
-        let (new, old) = (
-            group.load(pair.gradients.new),
-            group.load(pair.gradients.old),
-        );
-        let direction = &mut self.direction[group.index];
-        let step = direction.load(group.simd) * pair.step_factor;
-        direction.store(T::without_negligible(T::narrow(new * pair.gradient_factor)));
-        [
-            step,
-            T::without_negligible(T::narrow((new - old) * pair.change_factor)),
-        ]
-    }
-
-    /// The same for a step along the projected path.
-    #[inline(always)]
-    fn take_within_box<S: Simd>(
+    fn store<S: Simd>(
         &mut self,
-        pair: &NewPair<'_, T>,
-        path: &PathPart<'_>,
-        group: Group<S>,
-    ) -> Both<S, T> {
-        let (new, old) = (
-            group.load(pair.gradients.new),
-            group.load(pair.gradients.old),
-        );
-        let direction = &mut self.direction[group.index];
-        let taken = path.taken(group, T::widen(direction.load(group.simd)), new, old);
-        direction.store(T::without_negligible(T::narrow(
-            taken.gradient * pair.gradient_factor,
+        i: usize,
+        factors: RowFactors<T>,
+        chord: T::Lanes<S>,
+        change: f64x8<S>,
+        gradient: f64x8<S>,
+    ) {
+        self.step[i].store(chord * factors.step);
+        self.change[i].store(T::without_negligible(T::narrow(change * factors.change)));
+        self.direction[i].store(T::without_negligible(T::narrow(
+            gradient * factors.gradient,
         )));
-        [
-            T::narrow(taken.chord) * pair.step_factor,
-            T::without_negligible(T::narrow(taken.change * pair.change_factor)),
-        ]
     }
 
     #[inline(always)]
@@ -303,9 +254,9 @@ impl<T: Entry> PairRows<'_, T> {
         simd: S,
         i: usize,
         update: Option<DiagonalUpdate<T>>,
-        [step, change]: Both<S, T>,
         sums: &mut PairLanes<S, T>,
     ) {
+        let (step, change) = (self.step[i].load(simd), self.change[i].load(simd));
         let (step_squared, change_squared) = (step * step, change * change);
         sums.step_squared += step_squared;
         sums.change_squared += change_squared;
@@ -336,20 +287,21 @@ pub(crate) fn store_gradient<T: Entry>(
     row: &mut [Block<T>],
     factor: f64,
     gradient: Gradient<'_>,
-    steps: &[Row<T>],
+    steps: Rows<'_, T>,
     products: &mut [f64],
 ) {
     let level = context.level;
-    context.history_pass(row, products, |chunk, row, products| {
+    tiled!(tiling for context, products.len(), T => context.history_pass(row, products, |chunk, row, mut products| {
         vectorized!(level, simd => {
-            for (within, tile) in tiles(chunk) {
-                let (row, part) = (&mut row[blocks(&within)], gradient.part(tile.clone()));
-                for_each_group!(group in simd, tile.len() => {
+            for strip in tiling.strips(chunk) {
+                let (row, part) = (&mut row[strip.blocks_in_chunk], gradient.part(strip.in_vector));
+                for_each_group!(group in simd, strip.in_chunk.len() => {
                     let entries = T::narrow(part.load(group) * factor);
                     row[group.index].store(T::without_negligible(entries));
                 });
-                add_products(simd, products.as_chunks_mut().0, |j| &steps[j][blocks(&tile)], [row]);
+                tiling.add_products(simd, (&mut products, 0), steps, strip.first_block, [row]);
             }
+            tiling.finish::<_, T>(simd, products);
         });
-    });
+    }));
 }

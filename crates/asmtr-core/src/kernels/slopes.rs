@@ -8,6 +8,7 @@ use super::feasible_set::{Gradient, Path};
 use super::lanes::{for_each_group, halved, total_of_half, vectorized, zeros};
 use super::norms::{Norms, SquareLanes, Squares};
 use super::rows::{Block, Lanewise, blocks};
+use super::tiling::{Tiling, tiled};
 use crate::context::{Context, Max, reduction};
 
 /// A gradient at a trial point, and the one at the current point. Their difference is y.
@@ -104,6 +105,7 @@ impl<S: Simd> TrialLanes<S> {
 }
 
 /// Also returns the norms of the new gradient, projected.
+#[inline]
 pub(crate) fn trial_sums<T: Entry>(
     context: &mut Context,
     gradients: Gradients<'_>,
@@ -111,11 +113,13 @@ pub(crate) fn trial_sums<T: Entry>(
     last: LastPair<'_, T>,
 ) -> (TrialSums, Norms) {
     let level = context.level;
-    let sums = context.pass((), |chunk, ()| {
-        let (new, old) = (&gradients.new[chunk.clone()], &gradients.old[chunk.clone()]);
-        let [direction, last_step, last_change] = [direction, last.step, last.change].map(|row| &row[blocks(&chunk)]);
-        let Some(path) = gradients.path.map(|path| path.part(chunk)) else {
-            return vectorized!(level, simd => {
+    let sums = match gradients.path {
+        Some(path) => sums_in_box(context, gradients, path, direction, last),
+        None => tiled!(tiling for context, 0, T => context.pass((), |chunk, ()| {
+            vectorized!(level, simd => {
+                let chunk = tiling.known(chunk);
+                let (new, old) = (&gradients.new[chunk.clone()], &gradients.old[chunk.clone()]);
+                let (direction, last_step) = (&direction[blocks(&chunk)], &last.step[blocks(&chunk)]);
                 let mut sums = TrialLanes::new(simd);
                 for_each_group!(group in simd, new.len() => {
                     let (new, old, i) = (group.load(new), group.load(old), group.index);
@@ -124,8 +128,32 @@ pub(crate) fn trial_sums<T: Entry>(
                     sums.add(old, new - old, direction, T::widen(last_step[i].load(simd)));
                 });
                 sums.finish(BoundedSums::default())
-            });
-        };
+            })
+        })),
+    };
+    let gradient = Gradient {
+        x: gradients.path.map_or(&[], |path| path.new),
+        slopes: gradients.new,
+        bounds: gradients.path.map(|path| path.bounds),
+    };
+    (
+        sums,
+        sums.squares.into_norms(context, gradient.components()),
+    )
+}
+
+fn sums_in_box<T: Entry>(
+    context: &mut Context,
+    gradients: Gradients<'_>,
+    path: Path<'_>,
+    direction: &[Block<T>],
+    last: LastPair<'_, T>,
+) -> TrialSums {
+    let level = context.level;
+    context.pass((), |chunk, ()| {
+        let (new, old) = (&gradients.new[chunk.clone()], &gradients.old[chunk.clone()]);
+        let [direction, last_step, last_change] = [direction, last.step, last.change].map(|row| &row[blocks(&chunk)]);
+        let path = path.part(chunk);
         vectorized!(level, simd => {
             let mut sums = TrialLanes::new(simd);
             let [mut contact, mut largest_chord] = [zeros(simd); 2];
@@ -151,14 +179,5 @@ pub(crate) fn trial_sums<T: Entry>(
                 new_slope_clipped: total_of_half(clipped),
             })
         })
-    });
-    let gradient = Gradient {
-        x: gradients.path.map_or(&[], |path| path.new),
-        slopes: gradients.new,
-        bounds: gradients.path.map(|path| path.bounds),
-    };
-    (
-        sums,
-        sums.squares.into_norms(context, gradient.components()),
-    )
+    })
 }

@@ -127,14 +127,11 @@ impl Run {
                 .map_or(Ok(None), |it| it.for_len(len))?;
             let differencing = Differencing::of(form, &method, setup, len, workspace)?;
             let engine = Engine::new(context, &method, setup, form, workspace)?;
-            let spares = (0..Points::VECTORS + usize::from(engine.uses_previous_gradient()))
-                .map(|_| workspace.take(len));
-            Ok((
-                bounds,
-                differencing,
-                engine,
-                spares.collect::<Result<_, _>>()?,
-            ))
+            let mut spares = Vec::with_capacity(Points::VECTORS + 1);
+            for _ in 0..Points::VECTORS + usize::from(engine.uses_previous_gradient()) {
+                spares.push(workspace.take(len)?);
+            }
+            Ok((bounds, differencing, engine, spares))
         };
         // Nothing so far needs the other ranks, and nothing from here on can fail on one alone.
         let prepared = prepare(&mut context);

@@ -239,32 +239,31 @@ fn a_solved_fit_without_a_gradient_ends_soon() {
 
 #[test]
 fn single_precision_ends_soon_at_its_floor() {
-    const CENTRE: [f32; 3] = [100.1, 200.2, 400.4];
+    // Rounding scatters the calls severalfold, so their mean over some centres counts.
+    const CENTRES: u8 = 12;
     for (weight, level) in [(1.0, 0.0), (1e6, 1e11)] {
-        // The tilt keeps the minimiser from being a single-precision number.
-        let value = |x: &[f32]| {
-            level
-                + weight
-                    * (0..3)
-                        .map(|i| (x[i] - CENTRE[i] - 1e-5).powi(2))
-                        .sum::<f32>()
-        };
-        let with_gradient = single_precision(|x, gradient| {
-            (0..3).for_each(|i| gradient[i] = 2.0 * weight * (x[i] - CENTRE[i] - 1e-5));
-            value(x)
-        });
-        let solutions = [
-            (minimize(with_gradient, [0.0; 3]), 30),
-            (minimize(single_precision_value(value), [0.0; 3]), 250),
-        ];
-        for (solution, calls) in solutions {
-            let solution = solution.unwrap();
-            let is_near = (0..3).all(|i| (solution.x()[i] - f64::from(CENTRE[i])).abs() < 0.3);
-            assert!(
-                solution.is_converged() && is_near && solution.value_evaluations() <= calls,
-                "{solution}"
-            );
+        let mut calls = [0; 2];
+        for shift in 0..CENTRES {
+            let centre = [100.1 + f32::from(shift), 200.2, 400.4];
+            // The tilt keeps the minimiser from being a single-precision number.
+            let offset = |x: &[f32], i: usize| x[i] - centre[i] - 1e-5;
+            let value =
+                |x: &[f32]| level + weight * (0..3).map(|i| offset(x, i).powi(2)).sum::<f32>();
+            let with_gradient = single_precision(|x, gradient| {
+                (0..3).for_each(|i| gradient[i] = 2.0 * weight * offset(x, i));
+                value(x)
+            });
+            let exact = minimize(with_gradient, [0.0; 3]).unwrap();
+            let differenced = minimize(single_precision_value(value), [0.0; 3]).unwrap();
+            for solution in [&exact, &differenced] {
+                let is_near = (0..3).all(|i| (solution.x()[i] - f64::from(centre[i])).abs() < 0.3);
+                assert!(solution.is_converged() && is_near, "{solution}");
+            }
+            calls[0] += exact.value_evaluations();
+            calls[1] += differenced.value_evaluations();
         }
+        let means = calls.map(|calls| calls / u64::from(CENTRES));
+        assert!(means[0] <= 30 && means[1] <= 250, "{means:?}");
     }
 }
 

@@ -23,6 +23,7 @@ impl Chord {
 
     /// A `rise` that is within `noise` of what the slopes imply is replaced by that, which has more
     /// digits. The search is told its true slope at the origin.
+    #[inline]
     pub fn of(
         direction: &Direction,
         search: &mut LineSearch,

@@ -45,8 +45,8 @@ impl<T: Entry> InverseHessian<T> {
     ) -> f64 {
         self.weigh_changes(points);
         let curvatures = Curvatures {
-            changes: &self.changes[..self.pairs],
-            weights: &self.scratch.coefficients,
+            changes: self.changes.first(self.pairs),
+            weights: &self.scratch.coefficients[..self.pairs],
             measured: inquiry.curvatures,
         };
         kernels::largest_gain(context, points.gradient(), curvatures)
@@ -62,8 +62,8 @@ impl<T: Entry> InverseHessian<T> {
     ) -> bool {
         self.weigh_changes(points);
         let curvatures = Curvatures {
-            changes: &self.changes[..self.pairs],
-            weights: &self.scratch.coefficients,
+            changes: self.changes.first(self.pairs),
+            weights: &self.scratch.coefficients[..self.pairs],
             measured: inquiry.curvatures,
         };
         let (multiple, diagonal) = self.initial.current(true);

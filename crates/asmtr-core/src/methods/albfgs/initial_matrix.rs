@@ -9,6 +9,8 @@
 //!
 //! So Dᵢ follows the ratio of the recent sizes of sᵢ and yᵢ, and stays put while neither is large.
 
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
+
 use crate::context::Context;
 use crate::kernels::{self, Block, DiagonalUpdate, Entry, PairSums, Row};
 
@@ -140,6 +142,7 @@ impl<T: Entry> InitialMatrix<T> {
         })
     }
 
+    #[inline]
     pub fn update(&mut self, pair: PairShape, sums: &PairSums, n: usize) {
         let multiple = |change: f64| pair.stretch / pair.correction * (pair.product / change);
         if let (true, Some(fit)) = (self.is_resting(n), &mut self.fit) {
@@ -148,10 +151,11 @@ impl<T: Entry> InitialMatrix<T> {
             self.losses = self.losses.wrapping_add(1);
             return;
         }
+        let per_product = pair.product.recip();
         let next = |last: Candidate, step: f64, change: f64, new_change: f64| Candidate {
             multiple: multiple(new_change),
             misfit: MISFIT_RETENTION * last.misfit
-                + libm::log((step / pair.product) * (change / pair.product)),
+                + quick_ln((step * per_product) * (change * per_product)),
         };
         let (identity, diagonal) = self
             .fit
@@ -181,10 +185,35 @@ impl<T: Entry> InitialMatrix<T> {
     }
 }
 
+/// The natural logarithm to five digits, which will do for a score, at a quarter of the cost.
+#[inline(always)]
+fn quick_ln(number: f64) -> f64 {
+    if !(f64::MIN_POSITIVE..f64::INFINITY).contains(&number) {
+        return libm::log(number);
+    }
+    // The number is a power of 2 times a rest from √½ to √2, and ln(rest) = 2 atanh(z).
+    let bits = number.to_bits() as i64;
+    let exponent = (bits - FRAC_1_SQRT_2.to_bits() as i64) >> 52;
+    let rest = f64::from_bits((bits - (exponent << 52)) as u64);
+    let z = (rest - 1.0) / (rest + 1.0);
+    exponent as f64 * LN_2 + z * (2.0 + z * z * (2.0 / 3.0 + z * z * 0.4))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::workspace::Workspace;
+
+    #[test]
+    fn the_quick_logarithm_has_five_digits() {
+        for number in (-7000..7000).flat_map(|k| [1.1_f64.powi(k), 1.0 + f64::from(k) * 1e-4]) {
+            assert!(
+                (quick_ln(number) - number.ln()).abs() <= 1e-5 * number.ln().abs(),
+                "{number}"
+            );
+        }
+        assert!(quick_ln(f64::NAN).is_nan() && quick_ln(f64::INFINITY) == f64::INFINITY);
+    }
 
     #[test]
     fn the_diagonal_serves_only_if_it_fits_clearly_better() {

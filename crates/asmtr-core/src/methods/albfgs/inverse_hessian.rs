@@ -17,10 +17,10 @@ use crate::context::Context;
 use crate::error::Error;
 use crate::kernels::{
     self, Advance, Combination, Entry, Gradients, ImageSums, LastPair, NewPair, Norms, Overlap,
-    PairRows, Row, TrialSums,
+    PairRows, Ring, Row, RowFactors, TrialSums,
 };
 use crate::points::Points;
-use crate::workspace::Workspace;
+use crate::workspace::{Workspace, zeros};
 
 /// A pair is made conjugate to the last only if `(s'yₗ - y'sₗ)²`, which is zero on a quadratic,
 /// is below this share of `s'y sₗ'yₗ`.
@@ -35,9 +35,9 @@ pub(crate) struct InverseHessian<T: Entry> {
     /// The pairs in use. They come first in each list below, oldest first.
     pub pairs: usize,
     /// S.
-    pub steps: Vec<Row<T>>,
+    pub steps: Ring<T>,
     /// Y.
-    pub changes: Vec<Row<T>>,
+    pub changes: Ring<T>,
     /// E: the scale of the step over that of the change, over the value correction.
     pub stretches: Vec<f64>,
     /// The scale of each change.
@@ -105,29 +105,31 @@ pub(super) struct Secant<'a> {
 
 impl<T: Entry> InverseHessian<T> {
     pub fn new(context: &Context, memory: usize, workspace: &mut Workspace) -> Result<Self, Error> {
+        let mut ring = || Ring::new(memory, context.len(), workspace);
+        let (steps, changes) = (ring()?, ring()?);
         let mut row = || Row::new(context.len(), workspace);
         Ok(Self {
             pairs: 0,
-            steps: (0..memory).map(|_| row()).collect::<Result<_, _>>()?,
-            changes: (0..memory).map(|_| row()).collect::<Result<_, _>>()?,
-            stretches: vec![0.0; memory],
-            change_scales: vec![0.0; memory],
+            steps,
+            changes,
+            stretches: zeros(memory)?,
+            change_scales: zeros(memory)?,
             last_stretch: 0.0,
-            triangle: Triangle(vec![0.0; Triangle::len_for(memory)]),
-            steps_dot_gradient: vec![0.0; memory],
+            triangle: Triangle(zeros(Triangle::len_for(memory))?),
+            steps_dot_gradient: zeros(memory)?,
             initial: InitialMatrix::new(row()?, row()?, memory >= context.dimension()),
             direction: row()?,
             scratch: Scratch {
-                coefficients: vec![0.0; memory],
-                weights: vec![T::default(); memory],
-                products: vec![0.0; 2 * memory],
+                coefficients: zeros(memory)?,
+                weights: zeros(memory)?,
+                products: zeros(2 * memory)?,
             },
         })
     }
 
     /// The most pairs that it holds.
     pub fn memory(&self) -> usize {
-        self.steps.len()
+        self.steps.capacity()
     }
 
     /// Forgets all that it has learnt, so that its next step is one of steepest descent, of this
@@ -148,12 +150,13 @@ impl<T: Entry> InverseHessian<T> {
             &mut self.direction,
             factor,
             points.gradient(),
-            &self.steps,
+            self.steps.first(self.pairs),
             products,
         );
     }
 
     /// Sets the scratch coefficients to a, and the weights to -a.
+    #[inline]
     fn solve_for_changes(&mut self) {
         let coefficients = &mut self.scratch.coefficients[..self.pairs];
         coefficients.copy_from_slice(&self.steps_dot_gradient[..self.pairs]);
@@ -174,7 +177,7 @@ impl<T: Entry> InverseHessian<T> {
         self.solve_for_changes();
         let (multiple, diagonal) = self.initial.current(options.diagonal_scaling);
         let changes = Combination {
-            rows: &self.changes[..self.pairs],
+            rows: self.changes.first(self.pairs),
             weights: &self.scratch.weights[..self.pairs],
         };
         let products = &mut self.scratch.products[..self.pairs];
@@ -193,7 +196,7 @@ impl<T: Entry> InverseHessian<T> {
     pub fn write_vector(&mut self, context: &mut Context, points: &mut Points) {
         self.solve_for_changes();
         let changes = Combination {
-            rows: &self.changes[..self.pairs],
+            rows: self.changes.first(self.pairs),
             weights: &self.scratch.weights[..self.pairs],
         };
         let gradient = points.current.gradient_in(points.bounds.as_ref());
@@ -215,7 +218,7 @@ impl<T: Entry> InverseHessian<T> {
             context,
             &mut self.direction,
             vectors,
-            &self.changes,
+            self.changes.first(self.pairs),
             products,
         );
         // Pairs that span the gradient leave no vector.
@@ -247,6 +250,7 @@ impl<T: Entry> InverseHessian<T> {
     }
 
     /// Pass 3, from a and Y'u in the scratch space.
+    #[inline(always)]
     fn complete(
         &mut self,
         context: &mut Context,
@@ -269,12 +273,15 @@ impl<T: Entry> InverseHessian<T> {
 
         // From here on H is divided by the multiple in H₀, which keeps the numbers near 1.
         let (mut gradient_in_model, mut size) = (image.quadratic_form, image.largest.0);
-        let mut stretch = 0.0;
-        for (j, coefficient) in coefficients.iter_mut().enumerate() {
-            stretch = self.stretches[j] / initial_multiple;
-            let along_pair = stretch * self.triangle.diagonal(j) * *coefficient;
+        let (mut stretch, per_multiple) = (0.0, initial_multiple.recip());
+        let scales = self.stretches.iter().zip(self.triangle.diagonals());
+        for ((coefficient, product), (own_stretch, curvature)) in
+            coefficients.iter_mut().zip(&*products).zip(scales)
+        {
+            stretch = own_stretch * per_multiple;
+            let along_pair = stretch * curvature * *coefficient;
             gradient_in_model += along_pair * *coefficient;
-            *coefficient = along_pair - products[j];
+            *coefficient = along_pair - product;
         }
         self.triangle.solve_transposed(coefficients);
         for (weight, &coefficient) in weights.iter_mut().zip(&*coefficients) {
@@ -290,7 +297,7 @@ impl<T: Entry> InverseHessian<T> {
         }
 
         let steps = Combination {
-            rows: &self.steps[..pairs],
+            rows: self.steps.first(pairs),
             weights,
         };
         let advance = advance(points, multiple);
@@ -315,6 +322,7 @@ impl<T: Entry> InverseHessian<T> {
         kernels::advance(context, &self.direction, advance(points, multiple));
     }
 
+    #[inline]
     pub fn measure(&self, context: &mut Context, gradients: Gradients<'_>) -> (TrialSums, Norms) {
         let last = self.pairs.saturating_sub(1);
         let last = LastPair {
@@ -326,6 +334,7 @@ impl<T: Entry> InverseHessian<T> {
 
     /// The BFGS update, which also takes the gradient at the step's end. Returns false if the step
     /// shows no positive curvature; the model must then be reset.
+    #[inline(always)]
     pub(super) fn update(
         &mut self,
         context: &mut Context,
@@ -341,57 +350,61 @@ impl<T: Entry> InverseHessian<T> {
             direction.largest = sums.bounded.largest_chord.0;
             direction.dot_last_change = sums.bounded.chord_dot_last_change;
         }
-        let step_factor = T::nearest(1.0 / direction.largest);
         let change_scale = scale_for(sums.largest_change.0);
+        let (step_factor, change_factor) = (direction.largest.recip(), change_scale.recip());
         let shape = PairShape {
-            product: sums.slope_change / change_scale / direction.largest,
-            stretch: direction.reach(secant.length) / change_scale,
+            product: sums.slope_change * change_factor * step_factor,
+            stretch: direction.reach(secant.length) * change_factor,
             correction: secant.correction,
         };
         let fits = shape.product.is_finite()
             && shape.stretch.is_normal()
-            && step_factor.into().is_finite();
+            && T::nearest(step_factor).into().is_finite();
         if !(fits && shape.product > 0.0) {
             return false;
         }
-        let step_dot_last_change = direction.dot_last_change / direction.largest;
-        let change_dot_last_step = sums.change_dot_last_step / change_scale;
+        let step_dot_last_change = direction.dot_last_change * step_factor;
+        let change_dot_last_step = sums.change_dot_last_step * change_factor;
         let conjugates = options.conjugate_pairs
             && self.can_conjugate(shape, step_dot_last_change, change_dot_last_step);
 
         self.make_room(context);
         let newest = self.pairs;
-        let (older_steps, free_steps) = self.steps.split_at_mut(newest);
-        let (older_changes, free_changes) = self.changes.split_at_mut(newest);
+        let (older_steps, step) = self.steps.split_at(newest);
+        let (older_changes, change) = self.changes.split_at(newest);
         let last = newest.checked_sub(1).filter(|_| conjugates);
         let pair = NewPair {
             gradients: secant.gradients,
-            gradient_factor: 1.0 / scale_for(secant.norms.max),
-            change_factor: 1.0 / change_scale,
-            step_factor,
+            factors: RowFactors {
+                step: T::nearest(step_factor),
+                change: change_factor,
+                gradient: 1.0 / scale_for(secant.norms.max),
+            },
             overlap: last.map(|last| Overlap {
                 of_step: T::nearest(step_dot_last_change / self.triangle.diagonal(last)),
                 of_change: T::nearest(change_dot_last_step / self.triangle.diagonal(last)),
-                last_step: &older_steps[last],
-                last_change: &older_changes[last],
+                last_step: older_steps.newest(),
+                last_change: older_changes.newest(),
             }),
             diagonal: self.initial.diagonal_update(shape, context.dimension()),
             older_steps,
         };
         let rows = PairRows {
             direction: &mut self.direction,
-            step: &mut free_steps[0],
-            change: &mut free_changes[0],
+            step,
+            change,
             diagonal: &mut self.initial.diagonal,
             evidence: &mut self.initial.evidence,
         };
         let products = &mut self.scratch.products.as_chunks_mut().0[..=newest];
-        let pair_sums = kernels::store_pair(context, pair, rows, products);
+        let pair_sums = kernels::store_pair(context, &pair, rows, products);
 
         self.initial.update(shape, &pair_sums, context.dimension());
         let column = self.triangle.column_mut(newest);
-        for (j, &[with_gradient, with_change]) in products.iter().enumerate() {
-            (self.steps_dot_gradient[j], column[j]) = (with_gradient, with_change);
+        for ((with_gradient, with_change), found) in
+            self.steps_dot_gradient.iter_mut().zip(column).zip(products)
+        {
+            [*with_gradient, *with_change] = *found;
         }
         self.stretches[newest] = shape.stretch / shape.correction;
         self.change_scales[newest] = change_scale;
@@ -412,10 +425,11 @@ impl<T: Entry> InverseHessian<T> {
         let Some(last) = self.pairs.checked_sub(1) else {
             return false;
         };
-        let balance = (shape.stretch / self.last_stretch).sqrt();
-        let asymmetry = step_dot_last_change * balance - change_dot_last_step / balance;
+        // Both sides of the test are multiplied by this, which spares its root.
+        let balance = shape.stretch / self.last_stretch;
+        let asymmetry = step_dot_last_change * balance - change_dot_last_step;
         let both = shape.product * self.triangle.diagonal(last);
-        let is_quadratic = asymmetry * asymmetry <= MAX_ASYMMETRY * both;
+        let is_quadratic = asymmetry * asymmetry < MAX_ASYMMETRY * both * balance;
         is_quadratic && step_dot_last_change * change_dot_last_step < (1.0 - MIN_NOVELTY) * both
     }
 
@@ -441,10 +455,10 @@ impl<T: Entry> InverseHessian<T> {
 
     fn make_room(&mut self, context: &mut Context) {
         if self.pairs == self.memory() {
-            self.steps.rotate_left(1);
-            self.changes.rotate_left(1);
-            self.stretches.rotate_left(1);
-            self.change_scales.rotate_left(1);
+            self.steps.rotate();
+            self.changes.rotate();
+            self.stretches.copy_within(1.., 0);
+            self.change_scales.copy_within(1.., 0);
             self.triangle.drop_oldest(self.pairs);
             self.pairs -= 1;
         } else if context.len() > MANY_PAGES {
@@ -456,9 +470,11 @@ impl<T: Entry> InverseHessian<T> {
     }
 
     pub fn release(self, workspace: &mut Workspace) {
-        let others = [self.direction, self.initial.diagonal, self.initial.evidence];
-        let rows = self.steps.into_iter().chain(self.changes).chain(others);
-        rows.for_each(|row| row.release(workspace));
+        self.steps.release(workspace);
+        self.changes.release(workspace);
+        for row in [self.direction, self.initial.diagonal, self.initial.evidence] {
+            row.release(workspace);
+        }
     }
 }
 

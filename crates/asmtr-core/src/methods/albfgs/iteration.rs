@@ -18,7 +18,7 @@ use crate::per_variable::PerVariable;
 use crate::points::{Points, TrialStatus};
 
 /// The bounds on the factor by which the values may correct a curvature.
-const CORRECTION_RANGE: (f64, f64) = (0.25, 4.0);
+const CORRECTION_RANGE: (f64, f64) = (0.2, 4.0);
 
 #[derive(Clone)]
 pub(crate) struct Albfgs<T: Entry> {

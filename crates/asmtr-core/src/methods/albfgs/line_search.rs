@@ -109,6 +109,7 @@ impl LineSearch {
             && self.origin.skew_to(trial.sample).abs() <= MAX_SKEW
     }
 
+    #[inline(always)]
     pub fn judge(&mut self, trial: Trial, max_trials: u32) -> Outcome {
         let Trial {
             sample, is_lower, ..

@@ -91,7 +91,7 @@ impl AlbfgsOptions {
         /// A history of this many entries stays in cache, and costs tens of microseconds a step.
         const AFFORDABLE: usize = 100_000;
         // Steps that are far more than the variables only repeat each other.
-        let useful = n.saturating_mul(3);
+        let useful = n.saturating_mul(2);
         self.memory
             .unwrap_or((AFFORDABLE / n).min(useful).clamp(10, 100))
     }

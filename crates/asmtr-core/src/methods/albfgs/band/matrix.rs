@@ -3,8 +3,8 @@
 
 use crate::kernels::Gradient;
 
-/// The multiples of the diagonal that are added, in turn, until the matrix is positive definite.
-const SHIFTS: [f64; 9] = [0.0, 1e-12, 1e-9, 1e-6, 1e-4, 1e-2, 0.1, 1.0, 10.0];
+/// A pivot below this share of its entry on the diagonal is zero but for the error of the probes.
+const LEAST_PIVOT: f64 = 1e-9;
 
 pub(crate) struct BandMatrix {
     /// The half-bandwidth b.
@@ -13,8 +13,6 @@ pub(crate) struct BandMatrix {
     pub entries: Vec<f64>,
     /// In the same layout, with the reciprocals of D on the diagonal.
     factors: Vec<f64>,
-    /// The index in `SHIFTS` to begin with.
-    pub shift: usize,
 }
 
 impl BandMatrix {
@@ -30,7 +28,6 @@ impl BandMatrix {
             width: 0,
             entries,
             factors,
-            shift: 0,
         }
     }
 
@@ -40,7 +37,7 @@ impl BandMatrix {
     }
 
     pub fn clear(&mut self, len: usize, width: usize) {
-        (self.width, self.shift) = (width, 0);
+        self.width = width;
         self.entries.clear();
         self.entries.resize(len * (width + 1), 0.0);
     }
@@ -60,20 +57,16 @@ impl BandMatrix {
         self.entries[self.place(row, column)]
     }
 
-    /// Factors the matrix of the variables that are not held. Returns false if no shift will do.
+    /// Factors the matrix of the variables that are not held. Returns false if it is zero or overflows.
+    ///
+    /// It is a modified Cholesky factorisation (Nocedal and Wright, section 3.4): a pivot that is not
+    /// positive is replaced, so Newton's step stays whole wherever the objective is convex. A shift
+    /// of the whole diagonal would damp every variable for the sake of a few.
     pub fn factor(&mut self, gradient: Gradient<'_>) -> bool {
-        let len = gradient.slopes.len();
+        let (len, width) = (gradient.slopes.len(), self.width);
         let mean = (0..len).map(|i| self.at(i, i).abs()).sum::<f64>() / len as f64;
-        let shift =
-            (self.shift..SHIFTS.len()).find(|&it| self.factor_shifted(gradient, SHIFTS[it], mean));
-        self.shift = shift.unwrap_or(0);
-        shift.is_some()
-    }
-
-    fn factor_shifted(&mut self, gradient: Gradient<'_>, shift: f64, mean: f64) -> bool {
-        let width = self.width;
         self.factors.clone_from(&self.entries);
-        for i in 0..gradient.slopes.len() {
+        for i in 0..len {
             let (earlier, row) = self.factors.split_at_mut(i * (width + 1));
             let (row, first) = (&mut row[..=width], width.saturating_sub(i));
             // A held variable gets a zero for its reciprocal, which takes it out of the later rows.
@@ -88,14 +81,20 @@ impl BandMatrix {
             }
             // A variable with no curvature of its own gets that of the others.
             let own = if row[width] == 0.0 { mean } else { row[width] };
-            let mut pivot = own + shift * own.abs();
+            let mut pivot = own;
             for (k, entry) in row[..width].iter_mut().enumerate().skip(first) {
                 let multiplier = *entry * row_of(k)[width];
                 pivot -= multiplier * *entry;
                 *entry = multiplier;
             }
+            if pivot <= LEAST_PIVOT * own.abs() {
+                // At least the sum of the column below it, so that the later rows do not grow.
+                let below = (i + 1..len.min(i + width + 1))
+                    .map(|j| self.entries[(j + 1) * width + i].abs());
+                pivot = pivot.abs().max(own.abs()).max(below.sum());
+            }
             row[width] = pivot.recip();
-            if !(pivot > f64::EPSILON * own.abs() && row[width].is_finite()) {
+            if !row[width].is_normal() {
                 return false;
             }
         }
@@ -179,5 +178,29 @@ mod tests {
             let product: f64 = near(i).map(|j| matrix.at(i, j) * solution[j]).sum();
             assert!((product - 1.0).abs() < 1e-14, "row {i}: {product}");
         }
+    }
+
+    #[test]
+    fn negative_curvature_in_one_part_leaves_the_other_alone() {
+        // Two blocks of two variables. The first is indefinite.
+        let mut matrix = BandMatrix::reserve(4, Some(1));
+        matrix.clear(4, 1);
+        for (i, entry) in [1.0, -5.0, 2.0, 2.0].into_iter().enumerate() {
+            matrix.add(i, i, entry);
+        }
+        for (i, j) in [(0, 1), (1, 0), (2, 3), (3, 2)] {
+            matrix.add(i, j, 1.0);
+        }
+        let slopes = [1.0, -2.0, 3.0, 3.0];
+        assert!(matrix.factor(Gradient {
+            x: &[0.0; 4],
+            slopes: &slopes,
+            bounds: None
+        }));
+
+        let mut solution = slopes;
+        matrix.solve(&mut solution);
+        assert_eq!(solution[2..], [1.0, 1.0]);
+        assert!(solution[0] * slopes[0] + solution[1] * slopes[1] > 0.0);
     }
 }

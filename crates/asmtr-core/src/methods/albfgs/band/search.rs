@@ -175,7 +175,7 @@ impl BandSearch {
 
     fn predicts<T: Entry>(&self, len: usize, model: &InverseHessian<T>) -> bool {
         model.pairs.checked_sub(1).is_none_or(|last| {
-            let pair = [&*model.steps[last], &*model.changes[last]];
+            let pair = [&model.steps[last], &model.changes[last]];
             misfit(&self.matrix, len, pair, model.last_stretch) <= MAX_MISFIT
         })
     }
