@@ -7,10 +7,11 @@ use super::process::Footprint;
 use crate::measure::string::Boxing;
 use crate::output::{Report, Table, verdict};
 
-/// Each solver, its sizes and the most doubles per variable that it may take.
-const CASES: [(&str, &[usize], f64); 2] = [
-    ("default", &[1_000_000, 10_000_000], 20.0),
-    ("asmtr2", &[1_000_000, 10_000_000, 100_000_000], 7.0),
+/// Each solver, its sizes, the most doubles per variable that it may take, and the doubles that it
+/// may reserve besides for a band.
+const CASES: [(&str, &[usize], f64, u32); 2] = [
+    ("default", &[1_000_000, 10_000_000], 20.0, 1 << 24),
+    ("asmtr2", &[1_000_000, 10_000_000, 100_000_000], 7.0, 0),
 ];
 
 /// Below this the process's own growth is a visible share, and the limits are not promised.
@@ -27,7 +28,7 @@ pub fn run(plan: &Plan) -> Result<Report> {
         "at most",
         "memory target",
     ]);
-    for (solver, sizes, limit) in CASES {
+    for (solver, sizes, limit, reserve) in CASES {
         let mut first_cost = None;
         for &n in plan.sizes(sizes) {
             eprintln!("scaling: {solver}, n = {n}");
@@ -47,25 +48,30 @@ pub fn run(plan: &Plan) -> Result<Report> {
                 format!("{allocated:.1}"),
                 format!("{resident:.1}"),
                 limit.to_string(),
-                judge_memory(n, allocated, limit),
+                judge_memory(
+                    n,
+                    resident.max(allocated - f64::from(reserve) / n as f64),
+                    limit,
+                ),
             ]);
         }
     }
     let mut report = Report::new("scaling", "Time and memory as n grows");
     report.add(
         "Own time for each step taken, which is constant per variable if time grows linearly. \
-         Memory is the peak growth of a fresh process in doubles per variable, the start included.",
+         Memory is the peak growth of a fresh process in doubles per variable, the start included. \
+         The limit leaves out the room for a band, up to 128 MiB, as long as that is not touched.",
     );
     Ok(report.with_table(&table))
 }
 
-fn judge_memory(n: usize, allocated: f64, limit: f64) -> String {
-    if allocated.is_nan() {
+fn judge_memory(n: usize, taken: f64, limit: f64) -> String {
+    if taken.is_nan() {
         "needs Linux".to_owned()
     } else if n < TARGET_FROM {
         "no target".to_owned()
     } else {
         // As printed: pages and the allocator's headers add a few kilobytes to whole vectors.
-        verdict((allocated * 10.0).round() <= limit * 10.0)
+        verdict((taken * 10.0).round() <= limit * 10.0)
     }
 }
