@@ -30,33 +30,38 @@ pub(crate) fn apply_initial_matrix<T: Entry>(
     products: &mut [f64],
 ) -> ImageSums {
     let level = context.level;
-    tiled!(tiling for context, products.len(), T => context.history_pass(vector, products, |chunk, vector, mut products| {
-        vectorized!(level, simd => {
-            let [mut quadratic_form, mut largest] = [T::zeros(simd); 2];
-            for strip in tiling.strips(chunk) {
-                let (vector, at) = (&mut vector[strip.blocks_in_chunk], strip.first_block);
-                tiling.add_rows(simd, vector, changes, at);
+    tiled!(tiling for context, products.len(), T => {
+        context.history_pass(vector, products, |chunk, vector, mut products| {
+            vectorized!(level, simd => {
+                let [mut quadratic_form, mut largest] = [T::zeros(simd); 2];
+                for strip in tiling.strips(chunk) {
+                    let (vector, at) = (&mut vector[strip.blocks_in_chunk], strip.first_block);
+                    tiling.add_rows(simd, vector, changes, at);
 
-                let diagonal = diagonal.map(|diagonal| &diagonal[at..][..vector.len()]);
-                let mut terms = T::zeros(simd);
-                for (i, block) in vector.iter_mut().enumerate() {
-                    let plain = block.load(simd);
-                    let mut scaled = plain;
-                    if let Some(diagonal) = diagonal {
-                        scaled *= diagonal[i].load(simd);
-                        block.store(scaled);
+                    let diagonal = diagonal.map(|diagonal| &diagonal[at..][..vector.len()]);
+                    let mut terms = T::zeros(simd);
+                    for (i, block) in vector.iter_mut().enumerate() {
+                        let plain = block.load(simd);
+                        let mut scaled = plain;
+                        if let Some(diagonal) = diagonal {
+                            scaled *= diagonal[i].load(simd);
+                            block.store(scaled);
+                        }
+                        terms += plain * scaled;
+                        largest = largest.max(scaled.abs());
                     }
-                    terms += plain * scaled;
-                    largest = largest.max(scaled.abs());
-                }
-                quadratic_form += terms;
+                    quadratic_form += terms;
 
-                tiling.add_products(simd, (&mut products, 0), changes.rows, at, [vector]);
-            }
-            tiling.finish::<_, T>(simd, products);
-            ImageSums { quadratic_form: total(T::widen(quadratic_form)), largest: Max(largest.reduce_max().into()) }
+                    tiling.add_products(simd, (&mut products, 0), changes.rows, at, [vector]);
+                }
+                tiling.finish::<_, T>(simd, products);
+                ImageSums {
+                    quadratic_form: total(T::widen(quadratic_form)),
+                    largest: Max(largest.reduce_max().into()),
+                }
+            })
         })
-    }))
+    })
 }
 
 /// Where a step leads: `trial = P(x + multiple * direction)`.
@@ -81,38 +86,41 @@ pub(crate) fn complete_direction<T: Entry>(
     }: Advance<'_>,
 ) -> f64 {
     let (level, outputs) = (context.level, (direction, trial));
-    let Max(largest) = tiled!(tiling for context, steps.weights.len(), T => context.history_pass(outputs, &mut [], |chunk, (direction, trial), _| {
-        vectorized!(level, simd => {
-            let mut largest = T::zeros(simd);
-            for strip in tiling.strips(chunk) {
-                let direction = &mut direction[strip.blocks_in_chunk];
-                tiling.add_rows(simd, direction, steps, strip.first_block);
+    let Max(largest) = tiled!(tiling for context, steps.weights.len(), T => {
+        context.history_pass(outputs, &mut [], |chunk, (direction, trial), _| {
+            vectorized!(level, simd => {
+                let mut largest = T::zeros(simd);
+                for strip in tiling.strips(chunk) {
+                    let direction = &mut direction[strip.blocks_in_chunk];
+                    tiling.add_rows(simd, direction, steps, strip.first_block);
 
-                let (trial, GradientPart { x, slopes, sides }) = (&mut trial[strip.in_chunk], from.part(strip.in_vector));
-                let Some(sides) = sides else {
+                    let trial = &mut trial[strip.in_chunk];
+                    let GradientPart { x, slopes, sides } = from.part(strip.in_vector);
+                    let Some(sides) = sides else {
+                        for_each_group!(group in simd, x.len() => {
+                            let block = &mut direction[group.index];
+                            let entries = T::without_negligible(block.load(simd) * factor);
+                            block.store(entries);
+                            largest = largest.max(entries.abs());
+                            group.store(trial, group.load(x) + T::widen(entries) * multiple);
+                        });
+                        continue;
+                    };
                     for_each_group!(group in simd, x.len() => {
                         let block = &mut direction[group.index];
-                        let entries = T::without_negligible(block.load(simd) * factor);
-                        block.store(entries);
-                        largest = largest.max(entries.abs());
-                        group.store(trial, group.load(x) + T::widen(entries) * multiple);
+                        let wide = T::widen(T::without_negligible(block.load(simd) * factor));
+                        let place = sides.place(group, group.load(x));
+                        let stays = place.holds(group.load(slopes)) | place.blocks(wide);
+                        let wide = stays.select(zeros(simd), wide);
+                        block.store(T::narrow(wide));
+                        largest = largest.max(T::narrow(wide).abs());
+                        group.store(trial, place.after(wide * multiple));
                     });
-                    continue;
-                };
-                for_each_group!(group in simd, x.len() => {
-                    let block = &mut direction[group.index];
-                    let wide = T::widen(T::without_negligible(block.load(simd) * factor));
-                    let place = sides.place(group, group.load(x));
-                    let stays = place.holds(group.load(slopes)) | place.blocks(wide);
-                    let wide = stays.select(zeros(simd), wide);
-                    block.store(T::narrow(wide));
-                    largest = largest.max(T::narrow(wide).abs());
-                    group.store(trial, place.after(wide * multiple));
-                });
-            }
-            Max(largest.reduce_max().into())
+                }
+                Max(largest.reduce_max().into())
+            })
         })
-    }));
+    });
     largest
 }
 

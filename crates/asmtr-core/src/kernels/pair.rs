@@ -113,28 +113,34 @@ pub(crate) fn store_pair<T: Entry>(
     rows: PairRows<'_, T>,
     products: &mut [[f64; 2]],
 ) -> PairSums {
-    let (level, newest) = (context.level, products.len() - 1);
-    tiled!(tiling for context, products.len(), T => context.history_pass(rows, products.as_flattened_mut(), |chunk, rows, mut products| {
-        vectorized!(level, simd => {
-            let mut sums = PairLanes::new(simd);
-            for strip in tiling.strips(chunk) {
-                let (own, at) = (strip.blocks_in_chunk.clone(), strip.first_block);
-                let mut rows = PairRows {
-                    direction: &mut rows.direction[own.clone()],
-                    step: &mut rows.step[own.clone()],
-                    change: &mut rows.change[own.clone()],
-                    diagonal: &mut rows.diagonal[own.clone()],
-                    evidence: &mut rows.evidence[own],
-                };
-                sums.add(store_strip(simd, pair, strip, &mut rows));
-                let vectors = [&*rows.direction, rows.change];
-                tiling.add_products(simd, (&mut products, 0), pair.older_steps, at, vectors);
-                tiling.add_products(simd, (&mut products, newest), Rows::only(rows.step), 0, vectors);
-            }
-            tiling.finish::<_, T>(simd, products);
-            sums.finish()
+    let (level, newest, products) = (
+        context.level,
+        products.len() - 1,
+        products.as_flattened_mut(),
+    );
+    tiled!(tiling for context, newest + 1, T => {
+        context.history_pass(rows, products, |chunk, rows, mut products| {
+            vectorized!(level, simd => {
+                let mut sums = PairLanes::new(simd);
+                for strip in tiling.strips(chunk) {
+                    let (own, at) = (strip.blocks_in_chunk.clone(), strip.first_block);
+                    let mut rows = PairRows {
+                        direction: &mut rows.direction[own.clone()],
+                        step: &mut rows.step[own.clone()],
+                        change: &mut rows.change[own.clone()],
+                        diagonal: &mut rows.diagonal[own.clone()],
+                        evidence: &mut rows.evidence[own],
+                    };
+                    sums.add(store_strip(simd, pair, strip, &mut rows));
+                    let vectors = [&*rows.direction, rows.change];
+                    tiling.add_products(simd, (&mut products, 0), pair.older_steps, at, vectors);
+                    tiling.add_products(simd, (&mut products, newest), Rows::only(rows.step), 0, vectors);
+                }
+                tiling.finish::<_, T>(simd, products);
+                sums.finish()
+            })
         })
-    }))
+    })
 }
 
 #[inline(always)]
@@ -290,18 +296,20 @@ pub(crate) fn store_gradient<T: Entry>(
     steps: Rows<'_, T>,
     products: &mut [f64],
 ) {
-    let level = context.level;
-    tiled!(tiling for context, products.len(), T => context.history_pass(row, products, |chunk, row, mut products| {
-        vectorized!(level, simd => {
-            for strip in tiling.strips(chunk) {
-                let (row, part) = (&mut row[strip.blocks_in_chunk], gradient.part(strip.in_vector));
-                for_each_group!(group in simd, strip.in_chunk.len() => {
-                    let entries = T::narrow(part.load(group) * factor);
-                    row[group.index].store(T::without_negligible(entries));
-                });
-                tiling.add_products(simd, (&mut products, 0), steps, strip.first_block, [row]);
-            }
-            tiling.finish::<_, T>(simd, products);
-        });
-    }));
+    let (level, pairs) = (context.level, products.len());
+    tiled!(tiling for context, pairs, T => {
+        context.history_pass(row, products, |chunk, row, mut products| {
+            vectorized!(level, simd => {
+                for strip in tiling.strips(chunk) {
+                    let (row, part) = (&mut row[strip.blocks_in_chunk], gradient.part(strip.in_vector));
+                    for_each_group!(group in simd, strip.in_chunk.len() => {
+                        let entries = T::narrow(part.load(group) * factor);
+                        row[group.index].store(T::without_negligible(entries));
+                    });
+                    tiling.add_products(simd, (&mut products, 0), steps, strip.first_block, [row]);
+                }
+                tiling.finish::<_, T>(simd, products);
+            });
+        })
+    });
 }

@@ -19,10 +19,10 @@ macro_rules! tiled {
             // Short rows are in double precision unless the caller insists.
             if const { size_of::<$entry>() == size_of::<f64>() } {
                 if let Some($tiling) = $crate::kernels::short::Short::<1>::fitting($context) {
-                    break 'tiled $body;
+                    break 'tiled ($body);
                 }
                 if let Some($tiling) = $crate::kernels::short::Short::<2>::fitting($context) {
-                    break 'tiled $body;
+                    break 'tiled ($body);
                 }
             }
             let $tiling = $crate::kernels::strips::Strips::new($context, $rows);

@@ -266,8 +266,9 @@ mod tests {
             }
             value
         };
-        // A history in double precision, in single precision, and beyond the cache.
-        for (method, n) in Method::all().flat_map(|method| [37, 2_101, 70_003].map(|n| (method, n)))
+        // A history in double precision, short or not, in single precision, and beyond the cache.
+        for (method, n) in
+            Method::all().flat_map(|method| [13, 37, 2_101, 70_003].map(|n| (method, n)))
         {
             let finish = |level| {
                 let mut context = Context::new(n);

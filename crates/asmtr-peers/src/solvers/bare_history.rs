@@ -1,5 +1,6 @@
-//! The least that an iteration of ALBFGS with 10 pairs can cost: its four passes over vectors of
-//! the same sizes, with an exclusive or for all their arithmetic.
+//! The memory traffic of an iteration of ALBFGS with 10 pairs: its four passes over vectors of the
+//! same sizes, with an exclusive or for all their arithmetic. The diagonal is left out, as it is on
+//! the timed objective for seven steps in eight once n is large.
 
 use std::hint::black_box;
 use std::mem::swap;
@@ -8,19 +9,17 @@ use fearless_simd::{Level, dispatch};
 
 use crate::harness::{Halt, Harness, MEMORY};
 
-/// The variables whose single-precision entries fill a cache line.
-const WIDTH: usize = 16;
+/// The variables of a strip, which is read from every row before the next.
+const WIDTH: usize = 64;
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Line([u32; WIDTH]);
+struct Strip([u32; WIDTH]);
 
 // The rows, each of four bytes a variable. The steps come first, and then the changes.
 const STEPS: [usize; MEMORY] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9];
 const CHANGES: [usize; MEMORY] = [10, 11, 12, 13, 14, 15, 16, 17, 18, 19];
 const DIRECTION: usize = 2 * MEMORY;
-const DIAGONAL: usize = DIRECTION + 1;
-const EVIDENCE: usize = DIRECTION + 2;
 
 struct Pass {
     doubles: Doubles,
@@ -42,16 +41,16 @@ const PASSES: [Pass; 4] = [
         reads: &[&[DIRECTION, STEPS[1]]],
         writes: &[],
     },
-    // The new pair, the diagonal, and the products with S.
+    // The new pair, and the products with S.
     Pass {
         doubles: Doubles::ReadsBothGradients,
         reads: &[STEPS.split_at(1).1, &[CHANGES[1]]],
-        writes: &[STEPS[0], CHANGES[0], DIRECTION, DIAGONAL, EVIDENCE],
+        writes: &[STEPS[0], CHANGES[0], DIRECTION],
     },
     // The initial matrix, and the products with Y.
     Pass {
         doubles: Doubles::None,
-        reads: &[&CHANGES, &[DIAGONAL]],
+        reads: &[&CHANGES],
         writes: &[DIRECTION],
     },
     // The direction from S, and the next trial.
@@ -63,14 +62,14 @@ const PASSES: [Pass; 4] = [
 ];
 
 /// What the passes read and write for each variable. The new pair counts as written only.
-pub const BYTES_OF_ALBFGS: usize = 24 + 88 + 52 + 64;
+pub const BYTES_OF_ALBFGS: usize = 24 + 72 + 48 + 64;
 
 pub fn stream(harness: &mut dyn Harness, mut x: Vec<f64>) -> Result<(), Halt> {
     let level = Level::new();
     let [mut trial, mut new, mut old] = [(); 3].map(|()| x.clone());
     // An odd length keeps the rows from competing for the same sets of the cache.
     let len = (x.len() / WIDTH) | 1;
-    let mut rows = vec![Line([1; WIDTH]); (EVIDENCE + 1) * len];
+    let mut rows = vec![Strip([1; WIDTH]); (DIRECTION + 1) * len];
     let reads = PASSES.map(|pass| pass.reads.concat());
     loop {
         harness.evaluate(&trial, &mut new)?;
@@ -91,7 +90,7 @@ pub fn stream(harness: &mut dyn Harness, mut x: Vec<f64>) -> Result<(), Halt> {
 }
 
 struct Vectors<'a> {
-    rows: &'a mut [Line],
+    rows: &'a mut [Strip],
     /// Of one row.
     len: usize,
     gradients: [&'a [f64]; 2],
@@ -100,30 +99,30 @@ struct Vectors<'a> {
 }
 
 impl Vectors<'_> {
-    /// Leaves out the last few variables, which fill no line.
+    /// Leaves out the last few variables, which fill no strip.
     #[inline(always)]
     fn stream(self, pass: &Pass, reads: &[usize]) -> ([u32; WIDTH], [u64; WIDTH]) {
         let [new, old, x] =
             [self.gradients[0], self.gradients[1], self.x].map(|it| it.as_chunks::<WIDTH>().0);
         let trial = self.trial.as_chunks_mut::<WIDTH>().0;
         let (mut narrow, mut wide) = ([0; WIDTH], [0; WIDTH]);
-        for line in 0..x.len() {
+        for strip in 0..x.len() {
             for row in reads {
-                let Line(entries) = &self.rows[row * self.len + line];
+                let Strip(entries) = &self.rows[row * self.len + strip];
                 (0..WIDTH).for_each(|lane| narrow[lane] ^= entries[lane]);
             }
             for row in pass.writes {
-                let Line(entries) = &mut self.rows[row * self.len + line];
+                let Strip(entries) = &mut self.rows[row * self.len + strip];
                 (0..WIDTH).for_each(|lane| entries[lane] ^= narrow[lane]);
             }
             match pass.doubles {
                 Doubles::None => {}
                 Doubles::ReadsBothGradients => {
-                    let (new, old) = (&new[line], &old[line]);
+                    let (new, old) = (&new[strip], &old[strip]);
                     (0..WIDTH)
                         .for_each(|lane| wide[lane] ^= new[lane].to_bits() ^ old[lane].to_bits());
                 }
-                Doubles::CopiesThePoint => trial[line] = x[line],
+                Doubles::CopiesThePoint => trial[strip] = x[strip],
             }
         }
         (narrow, wide)
