@@ -48,11 +48,7 @@ pub fn run(plan: &Plan) -> Result<Report> {
                 format!("{allocated:.1}"),
                 format!("{resident:.1}"),
                 limit.to_string(),
-                judge_memory(
-                    n,
-                    resident.max(allocated - f64::from(reserve) / n as f64),
-                    limit,
-                ),
+                judge_memory(n, allocated - f64::from(reserve) / n as f64, limit),
             ]);
         }
     }
@@ -60,7 +56,7 @@ pub fn run(plan: &Plan) -> Result<Report> {
     report.add(
         "Own time for each step taken, which is constant per variable if time grows linearly. \
          Memory is the peak growth of a fresh process in doubles per variable, the start included. \
-         The limit leaves out the room for a band, up to 128 MiB, as long as that is not touched.",
+         The limit leaves out the room for a band, up to 128 MiB, which is allocated but not resident.",
     );
     Ok(report.with_table(&table))
 }
