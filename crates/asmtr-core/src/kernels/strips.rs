@@ -29,7 +29,7 @@ impl Strips {
         /// Shorter strips break up the streams of several panels too often.
         const LONG: usize = 2048;
         // With strips of one piece no stream ever pauses, so the next strip arrives while this one
-        // is worked on. With long ones the memory idles for a third of the time.
+        // is worked on. With long ones the memory idles between the stages.
         let streams_all_rows = context.len() > CACHED && rows <= PANEL;
         Self(if streams_all_rows {
             PIECE * LANES
