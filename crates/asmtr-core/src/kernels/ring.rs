@@ -47,6 +47,7 @@ impl<T: Entry> Ring<T> {
     #[inline]
     fn slot(&self, row: usize) -> usize {
         let slot = self.oldest + row;
+        // The remainder by the capacity, without a division.
         slot.min(slot.wrapping_sub(self.capacity))
     }
 

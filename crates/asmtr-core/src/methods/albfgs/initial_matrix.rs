@@ -185,7 +185,7 @@ impl<T: Entry> InitialMatrix<T> {
     }
 }
 
-/// The natural logarithm to five digits, which will do for a score, at a quarter of the cost.
+/// The natural logarithm to five digits, which will do for a score and is cheaper than `libm`'s.
 #[inline(always)]
 fn quick_ln(number: f64) -> f64 {
     if !(f64::MIN_POSITIVE..f64::INFINITY).contains(&number) {

@@ -42,19 +42,14 @@ impl BandMatrix {
         self.entries.resize(len * (width + 1), 0.0);
     }
 
-    fn place(&self, row: usize, column: usize) -> usize {
-        let (row, column) = (row.max(column), row.min(column));
-        row * self.width + self.width + column
-    }
-
     /// Each entry off the diagonal is measured twice, once from either side, and gets the mean.
     pub fn add(&mut self, row: usize, column: usize, entry: f64) {
-        let place = self.place(row, column);
+        let place = place(self.width, row, column);
         self.entries[place] += if row == column { entry } else { 0.5 * entry };
     }
 
     pub fn at(&self, row: usize, column: usize) -> f64 {
-        self.entries[self.place(row, column)]
+        self.entries[place(self.width, row, column)]
     }
 
     /// Factors the matrix of the variables that are not held. Returns false if it is zero or overflows.
@@ -89,8 +84,8 @@ impl BandMatrix {
             }
             if pivot <= LEAST_PIVOT * own.abs() {
                 // At least the sum of the column below it, so that the later rows do not grow.
-                let below = (i + 1..len.min(i + width + 1))
-                    .map(|j| self.entries[(j + 1) * width + i].abs());
+                let below =
+                    (i + 1..len.min(i + width + 1)).map(|j| self.entries[place(width, j, i)].abs());
                 pivot = pivot.abs().max(own.abs()).max(below.sum());
             }
             row[width] = pivot.recip();
@@ -120,6 +115,12 @@ impl BandMatrix {
             terms.for_each(|(entry, multiplier)| *entry -= multiplier * known);
         }
     }
+}
+
+/// The index of an entry, from either side of the diagonal.
+fn place(width: usize, row: usize, column: usize) -> usize {
+    let (row, column) = (row.max(column), row.min(column));
+    row * width + width + column
 }
 
 /// The copy has the same room.
